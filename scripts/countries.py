@@ -17,8 +17,8 @@ from methods.declaration import Inputs
 from methods.evaluation.errors import CensusErrors
 from methods.evaluation.learning import Sample
 from methods.values.population import Population
-from projections.engine.backtest import Contest, run_candidates
 from projections.engine.candidates import Candidate, usual_candidates
+from projections.engine.contest import Contest, run_candidates
 from projections.engine.counted import alike, at_date
 from projections.engine.files import FileSources, read_scenario
 from projections.engine.prepare import prepare

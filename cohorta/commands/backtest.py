@@ -1,6 +1,6 @@
 import tomllib
 from argparse import ArgumentParser, Namespace
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
 from datetime import date
 from pathlib import Path
@@ -10,10 +10,12 @@ from censuses.reading import read_population
 from cohorta.terminal import say, show_findings, text, user_language, warn
 from cohorta.whole_files import replacing
 from methods.declaration.validation import validate, within
+from methods.evaluation.errors import BandErrors, ErrorSummary
 from methods.values.areas import Areas
 from methods.values.findings import Finding
 from methods.values.messages import InputError, Message, msg
-from projections.engine.backtest import MEASURES, backtest
+from projections.engine.backtest import backtest
+from projections.engine.backtest_report import MEASURES, Entry, Report
 from projections.engine.candidates import AS_WRITTEN, Candidate
 from projections.engine.files import FileSources, read_file, read_layout, read_scenario
 from projections.engine.holding_out import hold_out
@@ -108,16 +110,19 @@ def run(arguments: Namespace) -> None:
         _print_models(report)
 
 
-def _print_report(report: Mapping[str, Any]) -> None:
+def _print_report(report: Report) -> None:
     ranking, best = report["ranking"], report["ranking"][0]
     say(
         msg("Errors in percent: {areas:,} areas, {date}.", areas=best["areas"], date=report["date"])
     )
     _print_errors(msg("Candidate"), [(f"{e['rank']}. {_name(e)}", e) for e in ranking])
-    for key, heading in (("by_size", msg("Persons")), ("by_growth", msg("Past growth, % a year"))):
-        if best[key]:
+    for heading, bands in (
+        (msg("Persons"), best["by_size"]),
+        (msg("Past growth, % a year"), best["by_growth"]),
+    ):
+        if bands:
             say(Message("\n{name}", {"name": _name(best)}))
-            _print_errors(heading, [(_band(band), band) for band in best[key]])
+            _print_errors(heading, [(_band(band), band) for band in bands])
     say(Message("\n{name}", {"name": _name(best)}))
     _print_table(
         [msg("Worst areas"), msg("Projected"), msg("Counted"), msg("Error")],
@@ -133,13 +138,13 @@ def _print_report(report: Mapping[str, Any]) -> None:
     )
 
 
-def _name(entry: Mapping[str, Any]) -> str:
+def _name(entry: Entry) -> str:
     if entry["label"] == AS_WRITTEN:
         return text(msg("{method} (as written)", method=entry["method"]))
     return entry["label"]
 
 
-def _band(band: Mapping[str, Any]) -> str:
+def _band(band: BandErrors) -> str:
     low, high = _number(band["from"], ",.0f"), _number(band["below"], ",.0f")
     if band["from"] is None:
         return f"< {high}"
@@ -152,12 +157,16 @@ def _number(value: float | None, form: str = ",.2f") -> str:
     return "-" if value is None else user_language().number(value, form)
 
 
-def _print_errors(heading: Message, rows: Sequence[tuple[str, Mapping[str, Any]]]) -> None:
-    columns = dict([*MEASURES.items(), ("bias", msg("Bias"))])
+def _print_errors(heading: Message, rows: Sequence[tuple[str, ErrorSummary]]) -> None:
     _print_table(
-        [heading, *columns.values(), msg("Areas")],
+        [heading, *MEASURES.values(), msg("Bias"), msg("Areas")],
         [
-            [name, *(_number(errors[key]) for key in columns), _number(errors["areas"], ",")]
+            [
+                name,
+                *(_number(errors[key]) for key in MEASURES),
+                _number(errors["bias"]),
+                _number(errors["areas"], ","),
+            ]
             for name, errors in rows
         ],
     )
@@ -171,7 +180,7 @@ def _print_table(headings: Sequence[Message], rows: Sequence[Sequence[str]]) -> 
         say(Message("{line}", {"line": "  ".join(cells)}))
 
 
-def _print_models(report: Mapping[str, Any]) -> None:
+def _print_models(report: Report) -> None:
     for entry in report["ranking"]:
         if model := entry["error_model"]:
             terms = "\n".join(f"{name} = {value}" for name, value in model.items())

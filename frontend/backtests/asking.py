@@ -24,13 +24,13 @@ from frontend.options_form import OptionsForm
 from frontend.scenarios.available_data import able_methods
 from frontend.scenarios.censuses import areas_in
 from methods.declaration import Method
-from methods.estimates.options import ESTIMATORS
 from methods.registry import METHODS
 from office.access import EDIT, actor, may
 from office.wording import translated
 from projections.actions.backtests import start_backtest
 from projections.engine.candidates import AS_WRITTEN, Candidate, usual_candidates
 from projections.engine.spec import ScenarioSpec
+from projections.models import Backtest
 from projections.storage.trials import Trial, official_figures, trials_for
 
 MOST_VARIANTS = 12
@@ -109,9 +109,9 @@ def _variants(
     return variants
 
 
-def _title(candidate: Candidate) -> str:
-    estimator = ESTIMATORS.get(candidate.options.get("estimator", ""))
-    return translated(estimator or METHODS[str(candidate.method)].title)
+def _winner(test: Backtest) -> str | None:
+    best = next(iter(test.error_models), None)
+    return best and method_title(best["method"], best["options"])
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -131,7 +131,10 @@ def index(request: HttpRequest, pk: int) -> HttpResponse:
     form = BacktestForm(data, initial=initial)
     fields: dict[str, Any] = form.fields
     fields["trial"].choices = [(trial.key, trial_title(trial, datasets)) for trial in trials]
-    fields["usual"].choices = [(k, own if k == AS_WRITTEN else _title(usual[k])) for k in usual]
+    fields["usual"].choices = [
+        (key, own if key == AS_WRITTEN else method_title(str(each.method), each.options))
+        for key, each in usual.items()
+    ]
     earlier = labels_of(official_figures(datasets.values(), scenario.major_areas))
     fields["official"].choices = [
         ("", "—"),
@@ -164,9 +167,6 @@ def index(request: HttpRequest, pk: int) -> HttpResponse:
         "variants": variants,
         "full": len(variants) >= MOST_VARIANTS,
         "editable": may(by, EDIT, scenario.major_areas) and not scenario.deleted_at,
-        "tests": [
-            (test, method_title(test.error_models[0]["method"]) if test.error_models else None)
-            for test in tests
-        ],
+        "tests": [(test, _winner(test)) for test in tests],
     }
     return render(request, "backtests/index.html", context)

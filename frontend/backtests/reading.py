@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from django.utils.translation import gettext as _
@@ -15,12 +15,14 @@ from frontend.charts import Figure, Trace
 from frontend.option_words import changed_settings
 from frontend.tags import number
 from methods.estimates.options import ESTIMATORS
+from methods.evaluation.errors import BandErrors
 from methods.registry import METHODS
 from methods.values.areas import Areas
 from methods.values.findings import Finding
 from methods.values.population import SEX_TITLES
 from office.wording import translated
-from projections.engine.backtest import MEASURES, Measure, order
+from projections.engine.backtest_report import MEASURES, Entry, Measure, Report, order
+from projections.engine.candidates import Candidate
 from projections.engine.official import OFFICIAL, OFFICIAL_TITLE
 
 RIVALS_DRAWN = 3
@@ -28,7 +30,9 @@ LEAST_BIAS = 0.01  # percent
 ERROR_BANDS = (-20, -10, -5, -2, 2, 5, 10, 20)  # percent
 
 
-def method_title(key: str) -> str:
+def method_title(key: str, options: Mapping[str, Any]) -> str:
+    if estimator := ESTIMATORS.get(options.get("estimator", "")):
+        return translated(estimator)
     return translated(OFFICIAL_TITLE if key == OFFICIAL else METHODS[key].title)
 
 
@@ -36,7 +40,7 @@ def method_title(key: str) -> str:
 class RankedCandidate:
     place: int  # in the stored ranking, which addresses and forms use
     rank: int
-    errors: Mapping[str, Any]
+    errors: Entry
 
     @property
     def as_written(self) -> bool:
@@ -44,8 +48,7 @@ class RankedCandidate:
 
     @property
     def method(self) -> str:
-        estimator = ESTIMATORS.get(self.errors["options"].get("estimator", ""))
-        return translated(estimator) if estimator else method_title(self.errors["method"])
+        return method_title(self.errors["method"], self.errors["options"])
 
     @property
     def adoptable(self) -> bool:
@@ -78,7 +81,7 @@ class Ranking:
 
     measures = MEASURES
 
-    def __init__(self, report: Mapping[str, Any], by: str | None, place: int) -> None:
+    def __init__(self, report: Report, by: str | None, place: int) -> None:
         self.report = report
         self.by: Measure = next((measure for measure in MEASURES if measure == by), "mean")
         entries = sorted(enumerate(report["ranking"]), key=lambda e: order(e[1], self.by))
@@ -100,7 +103,7 @@ class Ranking:
         return "mean" if self.best.errors[self.by] is None else self.by
 
     @property
-    def best_error(self) -> float:
+    def best_error(self) -> float | None:
         return self.best.errors[self.quoted]
 
     @property
@@ -110,19 +113,21 @@ class Ranking:
     @property
     def failed(self) -> list[tuple[str, list[Any]]]:
         rows = (
-            (RankedCandidate(0, 0, each["candidate"]), each["problems"])
-            for each in self.report["failed"]
+            (Candidate(**each["candidate"]), each["problems"]) for each in self.report["failed"]
         )
         return [
-            (row.method if row.errors["method"] else _("This scenario"), why) for row, why in rows
+            (method_title(row.method, row.options) if row.method else _("This scenario"), why)
+            for row, why in rows
         ]
 
     @property
-    def breakdowns(self) -> list[tuple[str, list[tuple[str, Mapping[str, Any]]]]]:
+    def breakdowns(self) -> list[tuple[str, list[tuple[str, BandErrors]]]]:
+        errors = self.shown.errors
+        kinds = {_("Persons"): errors["by_size"], _("Past growth, % a year"): errors["by_growth"]}
         return [
             (title, [(band_title(band["from"], band["below"]), band) for band in bands])
-            for key, title in (("by_size", _("Persons")), ("by_growth", _("Past growth, % a year")))
-            if (bands := self.shown.errors[key])
+            for title, bands in kinds.items()
+            if bands
         ]
 
     @property
@@ -138,7 +143,7 @@ class Ranking:
             figures.append(self._by_age("bias", _("Bias by sex and age")))
         return [figure for figure in figures if figure.labels]
 
-    def _by_band(self, key: str, title: str, axis: str) -> Figure:
+    def _by_band(self, key: Literal["by_size", "by_growth"], title: str, axis: str) -> Figure:
         """The candidate shown, beside the best of the others and the scenario itself."""
         rivals = [row for row in self.rows if row.as_written or row.rank <= RIVALS_DRAWN]
         edges = [(band["from"], band["below"]) for band in self.shown.errors[key]]
@@ -150,7 +155,7 @@ class Ranking:
         unit = f"{translated(MEASURES[self.by])}, %"
         return Figure("categories", title, axis, unit, labels, traces, 2)
 
-    def _by_age(self, key: str, title: str) -> Figure:
+    def _by_age(self, key: Literal["error", "bias"], title: str) -> Figure:
         cells = {(cell["sex"], cell["age"]): cell[key] for cell in self.shown.errors["by_age"]}
         sexes, ages = (list(dict.fromkeys(cell[axis] for cell in cells)) for axis in (0, 1))
         traces = [

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -12,14 +13,15 @@ from censuses.geography.naming import with_codes
 from censuses.models import Dataset
 from frontend.data.census_date import CensusDateField, expect_years
 from methods.values.areas import Area
+from projections.engine.spec import CensusSpec
 
 
 class CensusDates(forms.Form):
     """A scenario keeps the date that it holds, even if the dataset's was changed since."""
 
-    def __init__(self, data: Any, datasets: Iterable[Dataset], stored: Mapping[str, Any]) -> None:
+    def __init__(self, data: Any, datasets: Iterable[Dataset], held: Iterable[CensusSpec]) -> None:
         super().__init__(data, prefix="date")
-        self.held = {census["file"]: census for census in stored.get("census", [])}
+        self.held = {census.file: census for census in held}
         self.datasets = {str(d.pk): d for d in datasets if d.date or str(d.pk) in self.held}
         for number, dataset in self.datasets.items():
             field = self.fields[number] = CensusDateField(required=False)
@@ -28,21 +30,22 @@ class CensusDates(forms.Form):
             expect_years(field, dataset.summary.get("years", ()), self._before(number))
 
     def _before(self, number: str) -> str:
-        return self.held.get(number, {}).get("date") or str(self.datasets[number].date)
+        return str(self.held.get(number, self.datasets[number]).date)
 
-    def entries(self, numbers: Iterable[str]) -> list[dict[str, object]]:
+    def entries(self, numbers: Iterable[str]) -> list[CensusSpec]:
         """As `[[census]]` holds them: those that it had in their order, and then the new."""
         chosen = list(numbers)
-        dropped = {each["date"][:4]: each for n, each in self.held.items() if n not in chosen}
+        dropped = {each.date.year: each for n, each in self.held.items() if n not in chosen}
         entries = []
         for number in dict.fromkeys([*(n for n in self.held if n in chosen), *chosen]):
-            day = str(self.cleaned_data[number] or self._before(number))
+            day = self.cleaned_data[number] or date.fromisoformat(self._before(number))
             # Another file for the same year is a mended copy, so it takes over the corrections.
-            held = self.held.get(number) or dropped.get(day[:4], {})
-            entries.append({**held, "file": number, "date": day})
+            held = self.held.get(number) or dropped.get(day.year)
+            entry = held or CensusSpec(file=number, date=day)
+            entries.append(entry.model_copy(update={"file": number, "date": day}))
         return entries
 
-    def mended(self, numbers: Iterable[str]) -> dict[Dataset, Any]:
+    def mended(self, numbers: Iterable[str]) -> dict[Dataset, date]:
         """The datasets that were given a new date, with that date."""
         return {
             self.datasets[n]: day

@@ -15,10 +15,11 @@ from frontend.lookups import datasets_of, scenarios_of
 from frontend.scenarios.aims import JobChoice, aim_asked, job_choices, methods_for
 from frontend.scenarios.available_data import AvailableData
 from frontend.scenarios.censuses import CensusDates, areas_in
+from frontend.scenarios.draft import Draft
 from frontend.scenarios.forms import ScenarioForm
 from frontend.scenarios.guide import Guide
 from frontend.scenarios.steps import options_at, step_of
-from frontend.scenarios.suggestions import completed, for_a_series, suggested
+from frontend.scenarios.suggestions import as_a_series, completed, suggested
 from frontend.scenarios.summary import OUTPUT_SHOWN
 from frontend.scenarios.widths import WidthsForm
 from methods.cohort.relation import COHORT_RELATION
@@ -50,7 +51,7 @@ class Editor:
         above = scenarios_of(request) if scenario else usable_scenarios(actor(request))
         is_national = not (start or scope_of(request.user).limited)
         likely = usable.filter(NATIONAL) if is_national else usable
-        self.stored = scenario.data if scenario else suggested(likely, start)
+        self.draft = Draft.of(scenario.spec) if scenario else suggested(likely, start)
         own = Q(scenarios=scenario) if scenario else Q(pk=None)
         datasets = Dataset.objects.filter(Q(pk__in=usable) | own).distinct()
         below = {scenario.pk} | Chain().below([scenario.pk]) if scenario else set()
@@ -58,36 +59,41 @@ class Editor:
         self.datasets = list(datasets)
         self.method = self._method()
         if scenario is None:
-            self.stored = completed(self.stored, self.method, self.available)
-            self.stored |= for_a_series(self.others) if self.method.aim is Aim.JOIN else {}
+            self.draft = completed(self.draft, self.method, self.available)
+            if self.method.aim is Aim.JOIN:
+                self.draft = as_a_series(self.draft, self.others)
 
         # Choosing a method redraws the form with what was typed, and checks nothing yet.
         same_form = sent.get("drawn_for", self.method.key) == self.method.key
         redrawn = "redraw" in sent or "choose" in sent or not same_form
         data = sent if request.method == "POST" and not redrawn else None
-        asked = sent.get("step") if data or "step" in sent else self.stored.get("step")
+        asked = sent.get("step") if data or "step" in sent else self.draft.step
         step = step_of(self.method, asked)
         self.form = ScenarioForm(
             data,
             method=self.method,
             step=step,
-            stored=self.stored,
+            draft=self.draft,
             datasets=datasets,
             scenarios=self.others,
         )
         if proposed := request.GET.get("base_smoothing"):
             self.form.initial["base_smoothing"] = proposed
         self.form.initial["version"] = scenario.version if scenario else None
-        self.dates = CensusDates(data, self.datasets, self.stored)
-        same = self.method.key == self.stored.get("method")
-        options, output = self.stored.get("options", {}), self.stored.get("output", {})
-        self.options = options_at(step, self.method.options, options if same else {}, data)
+        self.dates = CensusDates(data, self.datasets, self.draft.census)
+        of_method = self.draft if self.method.key == self.draft.method else Draft()
+        self.options = options_at(step, self.method.options, of_method.options, data)
         offer_areas(self.options, areas_in((*self.chosen, *self.available.majors)))
         self.output = options_at(
-            step, OutputOptions, output, data, prefix="output", only=OUTPUT_SHOWN
+            step,
+            OutputOptions,
+            self.draft.output.to_data(),
+            data,
+            prefix="output",
+            only=OUTPUT_SHOWN,
         )
         learnt = own_error_models(self.method.key, self.major_areas, actor(request))
-        self.widths = WidthsForm(data, self.method, self.stored if same else {}, list(learnt))
+        self.widths = WidthsForm(data, self.method, of_method, list(learnt))
         if redrawn:
             own_forms = [self.options, self.widths] if same_form and "drawn_for" in sent else []
             self._show_typed(self.form, self.dates, self.output, *own_forms)
@@ -96,7 +102,7 @@ class Editor:
     def _method(self) -> Method:
         sent = self.request.POST
         asked = sent.get("choose") or sent.get("method") or self.request.GET.get("method")
-        if method := METHODS.get(str(asked or self.stored.get("method"))):
+        if method := METHODS.get(str(asked or self.draft.method)):
             return method
         if (aim := aim_asked(self.request, self.datasets)) is not Aim.PROJECT:
             return methods_for(aim)[0]
@@ -122,9 +128,9 @@ class Editor:
     @cached_property
     def chosen(self) -> list[Dataset]:
         """The censuses and base that say which areas the scenario is about."""
-        sent, stored = self.request.POST, self.stored
+        sent, draft = self.request.POST, self.draft
         numbers = {*sent.getlist("census"), sent.get("base", "").removeprefix("file:")}
-        held = {table.get("file") for table in (*stored.get("census", []), stored.get("base", {}))}
+        held = {each.file for each in (*draft.census, draft.base) if each}
         return [d for d in self.datasets if str(d.pk) in numbers] or [
             d for d in self.datasets if str(d.pk) in held
         ]
@@ -145,8 +151,9 @@ class Editor:
     def guide(self) -> Guide:
         sent, available = self.request.POST, self.available
         levels = {level.value: level for level in Level}
-        start, end = (str(sent.get(k, self.stored.get(k, ""))) for k in ("base_year", "end_year"))
+        start = str(sent.get("base_year", self.draft.base_year or ""))
         start = start or next(reversed(available.years), "")
+        end = str(sent.get("end_year", self.draft.end_year or ""))
         dated = all(year.isascii() and year.isdigit() and len(year) == 4 for year in (start, end))
         return Guide(
             available,
@@ -180,11 +187,10 @@ class Editor:
     @property
     def dropped(self) -> list[str]:
         """The keys that a change of method leaves behind."""
-        before = METHODS.get(self.stored.get("method", ""), self.method)
-        if before is self.method:
+        if self.scenario is None or (before := self.scenario.method) is self.method:
             return []
         keys = ["smoothing"] if before.factor_kinds == self.method.factor_kinds else FACTOR_KEYS
-        return [key for key in keys if key in self.stored]
+        return [key for key in keys if getattr(self.scenario.spec, key)]
 
     @property
     def national(self) -> list[Scenario]:
@@ -201,9 +207,10 @@ class Editor:
         return any(field.errors for form in self.parts for field in form)
 
     def changes(self) -> dict[str, object]:
+        censuses = self.dates.entries(self.form.cleaned_data.get("census", []))
         return {
             **self.form.changes,
-            "census": self.dates.entries(self.form.cleaned_data.get("census", [])) or None,
+            "census": [census.to_data() for census in censuses] or None,
             "options": self.options.values or None,
             "output": self.widths.applied_to(self.output.values) or None,
             **dict.fromkeys(self.dropped),

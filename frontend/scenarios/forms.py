@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any
 
 from django import forms
@@ -13,10 +12,17 @@ from censuses.models import Dataset
 from censuses.models.dataset import labels_of
 from frontend.fields import WholeNumberField
 from frontend.scenarios.aims import methods_for
+from frontend.scenarios.draft import Draft
 from methods.declaration import Method, Need
 from methods.declaration.horizon import STEP, YEARLY
 from office.wording import translated
-from projections.engine.spec import BASE_SMOOTHING, DEFAULT_REFERENCE_DAY, STEPS
+from projections.engine.spec import (
+    BASE_SMOOTHING,
+    DEFAULT_REFERENCE_DAY,
+    STEPS,
+    PopulationSpec,
+    RegisterSpec,
+)
 from projections.models import Scenario
 
 Kind = Dataset.Kind
@@ -31,11 +37,27 @@ def _with_years(dataset: Dataset, label: str) -> str:
     return f"{label} ({span})" if span else label
 
 
-def _source(table: Mapping[str, Any], key: str = "file") -> str:
-    """A `[base]`-like table as the value of a drop-down list."""
-    if "scenario" in table:
-        return f"scenario:{table['scenario']}"
-    return f"file:{table[key]}" if key in table else ""
+def _choice(source: PopulationSpec | None) -> str:
+    """An input as the value of a drop-down list."""
+    if source is None:
+        return ""
+    return f"scenario:{source.scenario}" if source.scenario else f"file:{source.file}"
+
+
+def _initial(draft: Draft) -> dict[str, object]:
+    components = draft.components.file if draft.components else draft.major.components
+    return {
+        **{key: getattr(draft, key) for key in ("title", "base_year", "end_year", "open_age")},
+        "census": [census.file for census in draft.census],
+        "major": _choice(draft.major.source),
+        "components": f"file:{components}" if components else "",
+        "base": _choice(draft.base),
+        "totals": _choice(draft.totals),
+        "part": [part.scenario for part in draft.part],
+        "register": [entry.file for entry in draft.registers],
+        "reference_day": draft.major.reference_day,
+        "base_smoothing": draft.base_smoothing,
+    }
 
 
 def _table(source: str | None, key: str = "file") -> dict[str, str]:
@@ -104,13 +126,11 @@ class ScenarioForm(forms.Form):
         *,
         method: Method,
         step: int = STEP,
-        stored: Mapping[str, Any],
+        draft: Draft,
         datasets: QuerySet[Dataset],
         scenarios: QuerySet[Scenario],
     ) -> None:
-        super().__init__(
-            data, initial={**self._initial(stored), "method": method.key, "step": step}
-        )
+        super().__init__(data, initial={**_initial(draft), "method": method.key, "step": step})
         self.needs = method.needs
         self.datasets = {str(dataset.pk): dataset for dataset in datasets}
         results = [(str(pk), title) for pk, title in scenarios.values_list("pk", "title")]
@@ -123,7 +143,7 @@ class ScenarioForm(forms.Form):
         censuses = [(n, d.title) for n, d in self.datasets.items() if d.date or n in held]
         self._offer("census", Need.REQUIRED if needs.censuses else Need.NO, censuses)
         self._offer("part", needs.parts, results)
-        self._registers = {entry["file"]: entry for entry in stored.get("register", [])}
+        self._registers = {entry.file: entry for entry in draft.registers}
         registers = [(key.removeprefix("file:"), name) for key, name in self._files(Kind.REGISTER)]
         self._offer("register", needs.registers, sorted(registers, key=lambda each: int(each[0])))
         self._offer("components", needs.components, [("", "—"), *self._files(Kind.COMPONENTS)])
@@ -175,29 +195,12 @@ class ScenarioForm(forms.Form):
         field.required = need is Need.REQUIRED
         field.error_messages["required"] = _("This method cannot run without it.")
 
-    @staticmethod
-    def _initial(stored: Mapping[str, Any]) -> dict[str, object]:
-        major = stored.get("major", {})
-        return {
-            **{key: stored.get(key) for key in ("title", "base_year", "end_year", "open_age")},
-            "census": [census["file"] for census in stored.get("census", [])],
-            "major": _source(major, "population"),
-            "components": _source(stored.get("components", {}))
-            or _source({"file": major["components"]} if "components" in major else {}),
-            "base": _source(stored.get("base", {})),
-            "totals": _source(stored.get("totals", {})),
-            "part": [part["scenario"] for part in stored.get("part", [])],
-            "register": [entry["file"] for entry in stored.get("register", [])],
-            "reference_day": major.get("reference_day"),
-            "base_smoothing": stored.get("base_smoothing", "none"),
-        }
-
-    def _ticked_registers(self) -> list[dict[str, str]]:
+    def _ticked_registers(self) -> list[RegisterSpec]:
         """Those that it had keep their order and settings, since later files prevail."""
         ticked = self.cleaned_data.get("register", [])
         added = sorted(set(ticked) - set(self._registers), key=int)
         kept = [entry for number, entry in self._registers.items() if number in ticked]
-        return kept + [{"file": number} for number in added]
+        return kept + [RegisterSpec(file=number) for number in added]
 
     def _ticked_parts(self) -> list[str]:
         """Those that it had keep their order."""
@@ -224,5 +227,5 @@ class ScenarioForm(forms.Form):
             "base": _table(typed.get("base")) or None,
             "totals": _table(typed.get("totals")) or None,
             "part": [{"scenario": number} for number in self._ticked_parts()] or None,
-            "register": self._ticked_registers() or None,
+            "register": [each.to_data() for each in self._ticked_registers()] or None,
         }

@@ -1,57 +1,68 @@
 """What a new scenario most likely wants, from the data that were loaded last."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import timedelta
-from typing import Any
 
 from django.db.models import QuerySet
 
 from censuses.kinship import has_parents, parents_held, same_areas
 from censuses.models import Dataset
 from frontend.scenarios.available_data import AvailableData
+from frontend.scenarios.draft import Draft
 from methods.declaration import STEP, Aim, Method, Need
 from methods.declaration.horizon import YEARLY
 from methods.evaluation.intervals import USUAL_LEVEL
+from methods.output.options import OutputOptions
 from projections.engine.checks import target_years
+from projections.engine.references import ComponentsSpec
+from projections.engine.spec import CensusSpec, MajorSpec, PartSpec, PopulationSpec, RegisterSpec
 from projections.models import Scenario
 
 USUAL_HORIZON = 20
 TOGETHER = timedelta(hours=1)
 
 
-def suggested(datasets: QuerySet[Dataset], start: str = "") -> dict[str, Any]:
-    """A scenario's keys, as far as they can be guessed. `start` numbers a dataset to go by."""
+def suggested(datasets: QuerySet[Dataset], start: str = "") -> Draft:
+    """A scenario, as far as it can be guessed. `start` numbers a dataset to go by."""
     rows = sorted(datasets, key=lambda row: (str(row.pk) != start, -row.pk))
-    counts = [row for row in rows if row.kind == Dataset.Kind.CENSUS]
+    counts = [row for row in rows if row.kind == Dataset.Kind.CENSUS and row.date]
     origin = next((row for row in rows[:1] if str(row.pk) == start), None)
     newest = max(counts, key=lambda census: _nearness(census, origin), default=None)
     if newest is None:
         base = datasets.filter(kind=Dataset.Kind.BASE).order_by("-pk").first()
-        return {"title": str(base.geography or ""), "base": {"file": str(base.pk)}} if base else {}
+        if base is None:
+            return Draft()
+        return Draft(str(base.geography or ""), base=PopulationSpec(file=str(base.pk)))
     # Of twins, the one whose page it is, or else the last to be loaded.
     by_date = {c.date: c for c in reversed(counts) if c == newest or same_areas(c, newest)}
     kin = sorted(by_date.values(), key=lambda census: str(census.date))
     last = max(kin.index(newest), 1) if newest == origin else len(kin) - 1
     chosen = kin[max(last - 1, 0) : last + 1]
-    data: dict[str, Any] = {
-        "title": newest.geography.name if newest.geography else "",
-        "census": [{"file": str(census.pk), "date": str(census.date)} for census in chosen],
-    }
-    majors = [row for row in rows if row.kind == Dataset.Kind.MAJOR]
+    draft = Draft(newest.geography.name if newest.geography else "", census=_censuses(chosen))
     wanted = {code for census in chosen for code in census.major_areas}
-    if has_parents(chosen[-1]):  # another country's may have the same codes, so names come first
-        majors = [m for m in majors if wanted & set(m.major_areas) or parents_held(m, chosen[-1])]
-        majors.sort(key=lambda major: -parents_held(major, chosen[-1]))
-    else:
-        majors.sort(key=lambda major: wanted.isdisjoint(major.major_areas))
-    for major in majors[:1]:
-        data["major"] = {"population": str(major.pk)}
-        if data["title"] in {census.source.name for census in by_date.values()}:
-            data["title"] = _country_of(major, wanted) or data["title"]
-        if components := major.components_id or _components_beside(major, rows):
-            data["major"]["components"] = str(components)
-        data.update(_years(major.summary["years"], chosen[-1].date.year if chosen[-1].date else 0))
-    return data
+    major = _major_for(chosen[-1], wanted, rows)
+    if major is None:
+        return draft
+    if draft.title in {census.source.name for census in kin}:
+        draft = replace(draft, title=_country_of(major, wanted) or draft.title)
+    components = major.components_id or _components_beside(major, rows)
+    base_year, end_year = _years(major.summary["years"], draft.census_years[-1])
+    given = MajorSpec(population=str(major.pk), components=str(components) if components else None)
+    return replace(draft, major=given, base_year=base_year, end_year=end_year)
+
+
+def _censuses(datasets: Iterable[Dataset]) -> tuple[CensusSpec, ...]:
+    return tuple(CensusSpec(file=str(row.pk), date=row.date) for row in datasets if row.date)
+
+
+def _major_for(census: Dataset, wanted: set[str], rows: list[Dataset]) -> Dataset | None:
+    majors = [row for row in rows if row.kind == Dataset.Kind.MAJOR]
+    if not has_parents(census):
+        return min(majors, key=lambda major: wanted.isdisjoint(major.major_areas), default=None)
+    # Another country's may have the same codes, so names come first.
+    majors = [m for m in majors if wanted & set(m.major_areas) or parents_held(m, census)]
+    return max(majors, key=lambda major: parents_held(major, census), default=None)
 
 
 def _nearness(census: Dataset, origin: Dataset | None) -> tuple[bool, bool, bool]:
@@ -81,59 +92,61 @@ def _country_of(major: Dataset, wanted: set[str]) -> str:
     return parents[0].name if len(parents) == 1 and wanted >= set(major.major_areas) else ""
 
 
-def completed(data: dict[str, Any], method: Method, available: AvailableData) -> dict[str, Any]:
+def completed(draft: Draft, method: Method, available: AvailableData) -> Draft:
     """A suggestion with what one method takes beyond two censuses and their major areas."""
     if method.estimates:
-        return _for_estimates(data, method, available)
-    data, needs = dict(data), method.needs
+        return _for_estimates(draft, method, available)
+    needs = method.needs
     if needs.ages == "total" and available.censuses:
-        data["census"] = [{"file": str(c.pk), "date": str(c.date)} for c in available.censuses]
+        draft = replace(draft, census=_censuses(available.censuses))
     bases = [*available.censuses, *available.bases]
     if needs.base is Need.REQUIRED and bases:
-        base = next((b for b in bases if {"file": str(b.pk)} == data.get("base")), bases[-1])
-        data["base"] = {"file": str(base.pk)}
+        base = next((b for b in bases if draft.base and draft.base.file == str(b.pk)), bases[-1])
+        draft = replace(draft, base=PopulationSpec(file=str(base.pk)))
         if years := [base.date.year] if base.date else base.summary["years"]:
-            data |= {"base_year": years[-1], "end_year": years[-1] + USUAL_HORIZON}
+            draft = replace(draft, base_year=years[-1], end_year=years[-1] + USUAL_HORIZON)
     if YEARLY in method.steps:
-        data |= {"step": YEARLY, **_from_the_census(data, method, available)}
-    if needs.major is Need.REQUIRED and "major" not in data and available.majors:
-        data["major"] = {"population": str(max(major.pk for major in available.majors))}
+        draft = _yearly(draft, method, available)
+    if needs.major is Need.REQUIRED and not draft.major.source and available.majors:
+        newest = max(major.pk for major in available.majors)
+        draft = replace(draft, major=MajorSpec(population=str(newest)))
     if available.components and (needs.components is Need.REQUIRED or method.statistics):
         components = max(available.components, key=lambda dataset: dataset.pk)
-        data["components"] = {"file": str(components.pk)}
+        draft = replace(draft, components=ComponentsSpec(file=str(components.pk)))
         if needs.base is Need.REQUIRED and (covered := components.summary["years"]):
-            data["end_year"] = covered[-1]
-    return data
+            draft = replace(draft, end_year=covered[-1])
+    return draft
 
 
-def _for_estimates(
-    data: dict[str, Any], method: Method, available: AvailableData
-) -> dict[str, Any]:
+def _years_of_major(draft: Draft, available: AvailableData) -> list[int]:
+    chosen = (major for major in available.majors if str(major.pk) == draft.major.population)
+    return next((major.summary["years"] for major in chosen), [])
+
+
+def _for_estimates(draft: Draft, method: Method, available: AvailableData) -> Draft:
     """Every register of the areas, and the years that they and the censuses speak for."""
-    counted = [int(census["date"][:4]) for census in data.get("census", [])]
-    data = {**data, "register": [{"file": str(row.pk)} for row in available.registers]}
-    if not counted:
-        return data
-    first, last = counted[0], counted[-1]
+    registers = tuple(RegisterSpec(file=str(row.pk)) for row in available.registers)
+    draft = replace(draft, registers=registers)
+    if not draft.census:
+        return draft
+    first, last = draft.census_years[0], draft.census_years[-1]
     if method.aim is Aim.ESTIMATE:
         known = [year for row in available.registers for year in row.summary["years"]]
         first, last = last, max([*known, last + 1])
-        data["output"] = {"interval": USUAL_LEVEL}
-    chosen = data.pop("major", {}).get("population")
-    for major in available.majors:
-        years = major.summary["years"] if str(major.pk) == chosen else []
-        if years and years[0] <= first and years[-1] >= min(last, first + 1):
-            last = min(last, years[-1]) if method.aim is Aim.ESTIMATE else last
-            data |= {"major": {"population": chosen}} if years[-1] >= last else {}
-    return data | {"base_year": first, "end_year": last}
+        draft = replace(draft, output=OutputOptions(interval=USUAL_LEVEL))
+    years, major = _years_of_major(draft, available), MajorSpec()
+    if years and years[0] <= first and years[-1] >= min(last, first + 1):
+        last = min(last, years[-1]) if method.aim is Aim.ESTIMATE else last
+        major = MajorSpec(population=draft.major.population) if years[-1] >= last else major
+    return replace(draft, major=major, base_year=first, end_year=last)
 
 
-def for_a_series(scenarios: Iterable[Scenario]) -> dict[str, Any]:
+def as_a_series(draft: Draft, scenarios: Iterable[Scenario]) -> Draft:
     """The newest estimate, with the scenarios that end and start where it does."""
     newest = sorted(scenarios, key=lambda row: -row.pk)
     by_aim = {aim: [row for row in newest if row.spec.declaration.aim is aim] for aim in Aim}
     if not by_aim[Aim.ESTIMATE]:
-        return {}
+        return draft
     estimate = by_aim[Aim.ESTIMATE][0]
     own = estimate.spec
     before = [row for row in by_aim[Aim.REVISE] if row.spec.end_year == target_years(own)[0]]
@@ -144,33 +157,29 @@ def for_a_series(scenarios: Iterable[Scenario]) -> dict[str, Any]:
     ]
     before = [row for row in before if row.major_areas == estimate.major_areas]
     parts = [*before[:1], estimate, *after[:1]]
-    return {
-        "part": [{"scenario": str(row.pk)} for row in parts],
-        "base_year": target_years(parts[0].spec)[0],
-        "end_year": parts[-1].spec.end_year,
-    }
-
-
-def _from_the_census(
-    data: dict[str, Any], method: Method, available: AvailableData
-) -> dict[str, int]:
-    """Yearly steps can start from the counted ages, if the major areas have the census's year."""
-    chosen = data.get("major", {}).get("population")
-    known: list[int] = next(
-        (m.summary["years"] for m in available.majors if str(m.pk) == chosen), []
+    return replace(
+        draft,
+        part=tuple(PartSpec(scenario=str(row.pk)) for row in parts),
+        base_year=target_years(parts[0].spec)[0],
+        end_year=parts[-1].spec.end_year,
     )
-    counted = max((int(census["date"][:4]) for census in data.get("census", [])), default=0)
+
+
+def _yearly(draft: Draft, method: Method, available: AvailableData) -> Draft:
+    """Yearly steps can start from the counted ages, if the major areas have the census's year."""
+    draft, known = replace(draft, step=YEARLY), _years_of_major(draft, available)
+    counted = max(draft.census_years, default=0)
     if counted not in known[:-1] or method.needs.base is Need.REQUIRED:
-        return {}
-    return {"base_year": counted, "end_year": min(known[-1], counted + USUAL_HORIZON)}
+        return draft
+    return replace(draft, base_year=counted, end_year=min(known[-1], counted + USUAL_HORIZON))
 
 
-def _years(known: list[int], census_year: int) -> dict[str, int]:
+def _years(known: list[int], census_year: int) -> tuple[int | None, int | None]:
     """From the round year nearest the last census, as far as the projection goes."""
     starts = [year for year in known if year + STEP in known]
     if not starts:
-        return {"end_year": known[-1]} if known else {}
+        return None, known[-1] if known else None
     base = end = min(starts, key=lambda year: (year % STEP > 0, abs(year - census_year)))
     while end + STEP in known and end < base + USUAL_HORIZON:
         end += STEP
-    return {"base_year": base, "end_year": end}
+    return base, end

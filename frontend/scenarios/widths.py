@@ -10,6 +10,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from frontend.option_words import changed_settings
+from frontend.scenarios.draft import Draft
 from methods.declaration.method import Aim, Method
 from methods.registry import METHODS
 from projections.storage.trials import Learnt
@@ -31,27 +32,25 @@ class WidthsForm(forms.Form):
         required=False,
     )
 
-    def __init__(
-        self, data: Any, method: Method, stored: Mapping[str, Any], learnt: Sequence[Learnt]
-    ) -> None:
-        """`stored` is the scenario, if it has the method that is now chosen."""
+    def __init__(self, data: Any, method: Method, draft: Draft, learnt: Sequence[Learnt]) -> None:
+        """`draft` is empty unless the scenario has the method that is now chosen."""
         super().__init__(data)
-        output = stored.get("output", {})
-        self.held = output.get("error_model")
+        self.held = draft.output.error_model
         self.models = {SHIPPED: None, HELD: self.held} | {each.key: each.model for each in learnt}
-        choices = [(HELD, self.held.get("source") or _("Own error model"))] if self.held else []
-        alike = sorted(learnt, key=lambda each: each.options != stored.get("options", {}))
+        choices = [(HELD, self.held.source or _("Own error model"))] if self.held else []
+        alike = sorted(learnt, key=lambda each: each.options != draft.options)
         for each in (each for each in alike if each.model != self.held):
             settings = changed_settings(METHODS[each.method].options, each.options)
             choices.append((each.key, " · ".join(filter(None, (each.backtest.title, settings)))))
         field: Any = self.fields["widths"]
         field.choices = [*choices, (SHIPPED, default_widths(method))]
         # A scenario that already has shipped intervals does not change by being saved again.
-        settled = "interval" in output and not self.held
+        settled = draft.output.interval and not self.held
         self.initial["widths"] = SHIPPED if settled else field.choices[0][0]
 
     def applied_to(self, output: Mapping[str, Any]) -> dict[str, object]:
         rest = {key: value for key, value in output.items() if key != "error_model"}
         model = self.models[self.cleaned_data["widths"] or self.initial["widths"]]
-        wanted = model and ("interval" in output or model == self.held)
-        return {**rest, "error_model": model} if wanted else rest
+        if model and ("interval" in output or model == self.held):
+            return {**rest, "error_model": model.to_data()}
+        return rest

@@ -32,6 +32,29 @@ class ErrorSummary(TypedDict):
     sex_age: float | None
 
 
+_Edges = TypedDict("_Edges", {"from": float | None, "below": float | None})
+
+
+class BandErrors(_Edges, ErrorSummary):
+    """Of the areas `from` one edge to `below` the next."""
+
+
+class AgeErrors(TypedDict):
+    sex: str
+    age: str
+    error: float
+    bias: float
+
+
+class AreaErrors(TypedDict):
+    code: str
+    name: str
+    projected: float
+    counted: float
+    error: float
+    sex_age: float | None
+
+
 @dataclass(frozen=True, eq=False)
 class CensusErrors:
     """Two populations with the same labels and one date. Every area has someone counted."""
@@ -65,8 +88,8 @@ class CensusErrors:
             "sex_age": None if self.by_cell is None else float(self.by_cell[rows].mean()),
         }
 
-    def by_band(self, values: Array, edges: Sequence[float]) -> list[dict[str, object]]:
-        """A summary of each band that holds areas, `from` one edge to `below` the next."""
+    def by_band(self, values: Array, edges: Sequence[float]) -> list[BandErrors]:
+        """A summary of each band that holds areas."""
         band = np.digitize(values, edges)
         return [
             {"from": low, "below": high, **self.summary(band == number)}
@@ -74,7 +97,7 @@ class CensusErrors:
             if (band == number).any()
         ]
 
-    def by_age(self) -> list[dict[str, object]]:
+    def by_age(self) -> list[AgeErrors]:
         """For each sex and age, errors summed over areas against the persons counted there.
 
         A mean of percentages would be ruled by cells of one or two persons.
@@ -92,7 +115,7 @@ class CensusErrors:
             if persons[s, a]
         ]
 
-    def worst(self, most: int = WORST_SHOWN) -> list[dict[str, object]]:
+    def worst(self, most: int = WORST_SHOWN) -> list[AreaErrors]:
         projected, counted = self.projected.total()[:, 0], self.counted.total()[:, 0]
         return [
             {

@@ -16,6 +16,7 @@ from office.attempts import Attempt
 from office.models import Job
 from projections.actions.scenarios import create_scenario, locked, locked_to_edit, save_revision
 from projections.engine.backtest import backtest
+from projections.engine.backtest_report import Entry
 from projections.engine.candidates import Candidate, require_candidates
 from projections.engine.holding_out import hold_out
 from projections.engine.sources import Sources
@@ -116,7 +117,7 @@ def perform_backtest(attempt: Attempt) -> None:
         )
 
 
-def _entry(test: Backtest, place: int) -> dict[str, Any]:
+def _entry(test: Backtest, place: int) -> Entry:
     if not (test.report and 0 <= place < len(test.error_models)):
         raise InputError(msg("This back-test has no such candidate."))
     return test.report["ranking"][place]

@@ -1,41 +1,28 @@
-"""Run candidates from a scenario's earlier censuses, and rank them against a later count.
-
-Every candidate is projected before the count's figures are read, and from the scenario's inputs
-alone.
-"""
+"""Rank candidates by their errors against a later count."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
-from typing import Any, Literal
 
 import numpy as np
 
 from censuses.tabulation import Tabulation
-from methods.arithmetic.prorating import prorate
-from methods.declaration import Aim
 from methods.evaluation.errors import GROWTH_BANDS, SIZE_BANDS, CensusErrors
-from methods.evaluation.intervals import Traits
-from methods.evaluation.learning import LEAST_AREAS, Sample, learn
+from methods.evaluation.learning import LEAST_AREAS, learn
 from methods.evaluation.shipped import shipped_model
-from methods.values.arrays import Array, divide
+from methods.values.arrays import divide
 from methods.values.findings import Finding, Kind, Severity, by_kind
-from methods.values.messages import InputError, Message, msg, refuse
-from methods.values.population import Population, years_between
-from projections.engine.bounds import origin_and_traits
+from methods.values.messages import InputError, msg
+from methods.values.population import Population
+from projections.engine.backtest_report import Entry, Measure, Report, order
 from projections.engine.candidates import (
     Candidate,
-    inputs_for,
-    require_candidates,
-    usual_candidates,
 )
-from projections.engine.counted import alike, at_date, count_year, counted_in, shared_cells
-from projections.engine.given import Given, open_inputs
+from projections.engine.contest import Contest, Entrant, run_candidates
+from projections.engine.counted import alike
 from projections.engine.official import OFFICIAL, official_totals
-from projections.engine.prepare import align
-from projections.engine.projecting import project
 from projections.engine.run import Progress
 from projections.engine.sources import Sources
 from projections.engine.spec import ScenarioSpec
@@ -97,42 +84,6 @@ FEW_AREAS = Kind(
 )
 NOTICEABLE_MISS = 0.01
 
-Measure = Literal["mean", "median", "sex_age"]
-MEASURES: dict[Measure, Message] = {
-    "mean": msg("Mean error"),
-    "median": msg("Median error"),
-    "sex_age": msg("By sex and age"),
-}
-
-
-@dataclass(frozen=True, eq=False)
-class Entrant:
-    """One candidate's projection, at the date of the count."""
-
-    candidate: Candidate
-    spec: ScenarioSpec
-    population: Population
-    interpolated: bool
-    origin: date
-    traits: Traits
-    growth: Array | None  # [area]: percent a year between the last two censuses
-    findings: tuple[Finding, ...]
-
-    def sample(self, counted: Population) -> Sample:
-        """With the major areas' own error taken out, since intervals are conditional on them."""
-        projected, counted = alike(self.population, counted)
-        majors = counted.areas.majors
-        scaled, _no_figure_of_a_run = prorate(projected.values, majors.sum(counted.values), majors)
-        return Sample(projected.with_values(scaled), counted, self.traits, self.origin)
-
-
-@dataclass(frozen=True, eq=False)
-class Contest:
-    entrants: list[Entrant]
-    failures: list[tuple[Candidate, InputError]]
-    counted: Population
-    findings: list[Finding]
-
 
 def backtest(
     spec: ScenarioSpec,
@@ -145,10 +96,9 @@ def backtest(
     within_majors: bool = False,
     official: Tabulation | None = None,
     progress: Progress = lambda done, step: None,
-) -> dict[str, Any]:
-    """The ranking as plain JSON data, which docs/backtests.md describes.
+) -> Report:
+    """`day` dates the count; by default it is the scenario's reference day of the count's year.
 
-    `day` dates the count; by default it is the scenario's reference day of the count's year.
     `within_majors` scales each projection to the counted major areas before it is measured.
     `official` are the office's own figures from before the count, which are ranked too.
     """
@@ -168,15 +118,16 @@ def backtest(
             population=official_totals(official, first.population, spec.title, findings),
             findings=(),
         )
-        unmodelled: dict[str, object] = {"method": OFFICIAL, "options": {}, "error_model": None}
-        ranking.append(_measured(theirs, counted, rows, within_majors) | unmodelled)
-        ranking[-1]["shipped_coverage"] = None
+        ranking.append(_measured(theirs, counted, rows, within_majors))
+        ranking[-1].update(
+            {"method": OFFICIAL, "options": {}, "error_model": None, "shipped_coverage": None}
+        )
     ranking.sort(key=lambda entry: order(entry, rank_by))
     return {
         "date": counted.dates[0].isoformat(),
         "ranked_by": rank_by,
         "within_majors": within_majors,
-        "ranking": [{"rank": rank, **entry} for rank, entry in enumerate(ranking, 1)],
+        "ranking": [{**entry, "rank": rank} for rank, entry in enumerate(ranking, 1)],
         "failed": [
             {"candidate": each.model_dump(), "problems": [p.to_json() for p in error.problems]}
             for each, error in contest.failures
@@ -187,81 +138,15 @@ def backtest(
     }
 
 
-def order(entry: Mapping[str, Any], by: Measure) -> tuple[bool, float, float]:
-    """A candidate without ages comes last by sex and age."""
-    return entry[by] is None, entry[by] or 0, entry["mean"]
-
-
-def run_candidates(
-    spec: ScenarioSpec,
-    sources: Sources,
-    count: Tabulation,
-    candidates: Sequence[Candidate] | None = None,
-    *,
-    day: date | None = None,
-    progress: Progress = lambda done, step: None,
-) -> Contest:
-    """A candidate that cannot run is set aside with its reasons, unless none can."""
-    if spec.declaration.aim is Aim.REVISE:
-        raise InputError(msg("Intercensal years lie before the last count, so none can test them."))
-    chosen = usual_candidates(spec) if candidates is None else list(candidates)
-    require_candidates(chosen)
-    findings = list(count.findings)
-    year = count_year(spec, count, day, findings)
-    progress(0.0, msg("Reading the inputs"))
-    given = open_inputs(spec, sources)
-    day = day or given.day_of(year)
-    # Registers from after the count would tell the estimators what they are tested on.
-    known = (file.until(year) for file in given.register_files)
-    given = replace(given, register_files=tuple(filter(None, known)))
-
-    entrants, failures = [], []
-    for number, candidate in enumerate(chosen):
-        progress(0.2 + 0.6 * number / len(chosen), msg("Projecting: {name}", name=candidate.label))
-        try:
-            entrants.append(_enter(candidate, spec, given, sources, day))
-            if entrants[-1].population.areas.codes != entrants[0].population.areas.codes:
-                entrants.pop()
-                raise InputError(msg("It projects other areas than the first candidate does."))
-        except InputError as error:
-            failures.append((candidate, error))
-    if not entrants:
-        refuse(dict.fromkeys(problem for _, error in failures for problem in error.problems))
-    counted = counted_in(count, entrants[0].population.areas, spec.title, day, findings)
-    counted = shared_cells(counted, [entrant.population for entrant in entrants])
-    return Contest(entrants, failures, counted, findings)
-
-
-def _enter(
-    candidate: Candidate, scenario: ScenarioSpec, given: Given, sources: Sources, day: date
-) -> Entrant:
-    spec = candidate.applied_to(scenario)
-    prepared = align(spec, inputs_for(spec, given), sources)
-    projection = project(spec, prepared.inputs)
-    population, censuses = projection.population, prepared.inputs.censuses
-    growth = None
-    if censuses and len(censuses.dates) > 1 and censuses.areas.codes == population.areas.codes:
-        first, second = np.log(censuses.total()[:, -2:] + 0.5).T
-        growth = 100 * (second - first) / years_between(*censuses.dates[-2:])
-    return Entrant(
-        candidate,
-        spec,
-        at_date(population, day),
-        day not in population.dates,
-        *origin_and_traits(prepared.inputs, population),
-        growth,
-        (*prepared.findings, *projection.findings),
-    )
-
-
 def _measured(
     entrant: Entrant, counted: Population, rows: np.ndarray, within_majors: bool
-) -> dict[str, Any]:
+) -> Entry:
     sample, method = entrant.sample(counted), entrant.spec.method
     projected = sample.projected if within_majors else alike(entrant.population, counted)[0]
     errors = CensusErrors(projected.take(rows), sample.counted.take(rows))
     growth, shipped, enough = entrant.growth, shipped_model(method), len(sample.rows) >= LEAST_AREAS
     return {
+        "rank": 0,  # until all are measured
         "candidate": entrant.candidate.model_dump(),
         "label": entrant.candidate.label,
         "method": method,

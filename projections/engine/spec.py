@@ -119,7 +119,7 @@ class MajorSpec(Strict):
 class RegisterSpec(Strict):
     file: RegistersFile
     layout: LayoutFile | None = None
-    series: Annotated[str | None, SERIES] = Field(None, min_length=1, max_length=200)
+    series: Annotated[str | None, SERIES] = Field(default=None, min_length=1, max_length=200)
 
 
 class PartSpec(Strict):

@@ -5,28 +5,36 @@ from __future__ import annotations
 import csv
 import io
 import json
-from collections.abc import Mapping
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, Final
 
 from methods.values.findings import Finding
 from methods.values.messages import ENGLISH, InputError, Language, Message, msg
 from office.spreadsheets import inert
+from projections.engine.backtest_report import Report
 
-Report = Mapping[str, Any]
 Rows = list[dict[str, Any]]
 ENDINGS = (".csv", ".xlsx", ".json")
-_MEASURES = ("areas", "mean", "median", "bias", "weighted", "large", "sex_age")
+_COLUMNS: Final = (
+    "rank",
+    "label",
+    "method",
+    "areas",
+    "mean",
+    "median",
+    "bias",
+    "weighted",
+    "large",
+    "sex_age",
+)
+_BREAKDOWNS: Final = ("by_size", "by_growth", "by_age", "worst")
 
 
 def ranking_tables(report: Report, language: Language = ENGLISH) -> dict[str, Rows]:
     ranking = report["ranking"]
-    tables = {
-        "ranking": [
-            {key: entry[key] for key in ("rank", "label", "method", *_MEASURES)}
-            for entry in ranking
-        ]
+    tables: dict[str, Rows] = {
+        "ranking": [{key: entry[key] for key in _COLUMNS} for entry in ranking]
     }
-    for name in ("by_size", "by_growth", "by_age", "worst"):
+    for name in _BREAKDOWNS:
         tables[name] = [
             {"label": entry["label"], **row} for entry in ranking for row in entry[name]
         ]

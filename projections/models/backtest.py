@@ -22,7 +22,7 @@ class Backtest(models.Model):
     trial = models.JSONField()  # a projections.storage.trials.Trial
     candidates = models.JSONField()
     within_majors = models.BooleanField(default=False)
-    report = models.JSONField(null=True)  # as docs/backtests.md describes it
+    report = models.JSONField(null=True)  # a projections.engine.backtest_report.Report
     # The method, options and error model of each candidate, best first, without the large report.
     error_models = models.JSONField(default=list)
     major_areas = models.JSONField(default=list)

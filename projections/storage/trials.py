@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from censuses.kinship import same_areas
 from censuses.models import Dataset
 from methods.declaration.validation import Strict
+from methods.evaluation.intervals import OwnErrorModel
 from office.access import Actor, scope_of, visible
 from office.models import Job
 from projections.engine.holding_out import LEAST_CENSUSES
@@ -82,7 +83,7 @@ class Learnt:
     backtest: Backtest
     method: str
     options: dict[str, object]
-    model: dict[str, object]  # as [output.error_model] holds it
+    model: OwnErrorModel
 
 
 def finished_backtests(major_areas: Sequence[str], by: Actor) -> Iterator[Backtest]:
@@ -99,4 +100,5 @@ def own_error_models(method: str, major_areas: Sequence[str], by: Actor) -> Iter
     for test in finished_backtests(major_areas, by):
         for place, entry in enumerate(test.error_models):
             if entry["method"] == method and entry["model"]:
-                yield Learnt(f"{test.pk}-{place}", test, method, entry["options"], entry["model"])
+                model = OwnErrorModel(**entry["model"])
+                yield Learnt(f"{test.pk}-{place}", test, method, entry["options"], model)

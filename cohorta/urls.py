@@ -5,6 +5,7 @@ from api.urls import urlpatterns as api_routes
 from frontend.accounts.urls import admin_overrides
 from frontend.keys.urls import urlpatterns as key_pages
 
+admin.autodiscover()
 admin.site.site_header = admin.site.site_title = "Cohorta"
 admin.site.enable_nav_sidebar = False  # its lists need the width
 

@@ -1,12 +1,13 @@
 """The `cohorta` command. Success exits 0. Bad input exits 2, with a message."""
 
 import argparse
+import gc
 import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from cohorta.fast_start import start_fast
+from cohorta.fast_start import start_fast, with_deep_stack
 from cohorta.terminal import text, tolerate_any_text, warn
 from methods import __version__
 from methods.values.messages import InputError, msg
@@ -47,10 +48,15 @@ def parse_command(words: list[str]) -> argparse.Namespace:
 
 def main(argv: Sequence[str] | None = None) -> int:
     if argv is None and sys.argv[1:2] == ["project"]:
-        start_fast()
+        gc.disable()  # arrays are freed as they go out of use, and little else is made
     if argv is None:
+        start_fast()
         tolerate_any_text()
-    arguments = parse_command(list(sys.argv[1:] if argv is None else argv))
+    return with_deep_stack(_run, list(sys.argv[1:] if argv is None else argv))
+
+
+def _run(words: list[str]) -> int:
+    arguments = parse_command(words)
     try:
         import_module(f"cohorta.commands.{arguments.command}").run(arguments)
     except InputError as error:

@@ -6,6 +6,7 @@ from typing import Any
 from gunicorn import util
 
 from api.refusals import server_refusal
+from cohorta.fast_start import start_fast
 
 limit_request_line = 8190  # the most that it allows. A longer selection is sent by POST
 
@@ -17,6 +18,10 @@ def _write_error(client: socket.socket, status: int, reason: str, _detail: str) 
         f"Content-Type: application/json\r\nContent-Length: {len(body)}\r\n\r\n"
     )
     util.write_nonblock(client, head.encode("latin-1") + body)
+
+
+def on_starting(_server: Any) -> None:
+    start_fast()
 
 
 def post_worker_init(worker: Any) -> None:

@@ -1,5 +1,6 @@
 """Start Django for a command, and make a new or upgraded installation ready."""
 
+import atexit
 import os
 from argparse import ArgumentParser, Namespace
 from contextlib import nullcontext, suppress
@@ -27,6 +28,7 @@ def add_data_argument(parser: ArgumentParser) -> None:
 def start_django(arguments: Namespace) -> None:
     import django
     from django.apps import apps
+    from django.db import connections
 
     if arguments.data:
         os.environ["COHORTA_DATA"] = str(arguments.data.resolve())  # workers inherit it
@@ -34,6 +36,7 @@ def start_django(arguments: Namespace) -> None:
     try:
         with nullcontext() if apps.ready else importing_fast():
             django.setup()
+        atexit.register(connections.close_all)  # SQLite then folds its log into its one file
     except OSError as error:
         raise InputError(
             msg("The data folder cannot be used ({cause}).", cause=str(error))

@@ -60,8 +60,9 @@ def work(name: str) -> None:
     # Celery warns against root for fear of pickled messages, and only JSON is accepted here.
     warnings.filterwarnings("ignore", category=SecurityWarning)
     quiet = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
+    start = ["--quiet", "--skip-checks", "worker"]  # Django's checks would import every page
     try:
-        app.worker_main(["--quiet", "worker", "--pool=solo", f"--hostname={name}", *quiet])
+        app.worker_main([*start, "--pool=solo", f"--hostname={name}", *quiet])
     finally:
         with suppress(DatabaseError):
             Worker.objects.filter(name=name).delete()

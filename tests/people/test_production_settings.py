@@ -7,6 +7,7 @@ from tests.data import ROOT
 PROGRAM = """
 import django
 django.setup()
+import cohorta.urls  # with the admin, so that it is checked too
 from django.conf import settings as s
 from django.core.management import call_command
 call_command("check", deploy=True, fail_level="DEBUG")

@@ -14,7 +14,11 @@ from collections import Counter
 import django
 import numpy as np
 
-django.setup()
+from cohorta.fast_start import importing_fast, start_fast
+
+start_fast()
+with importing_fast():
+    django.setup()
 
 from django.db import connection  # noqa: E402
 
@@ -70,7 +74,7 @@ def main(path, kills):
             own = active.filter(status="running", worker=f"{workers[victim]}@test")
             patience = time.monotonic() + chance.uniform(0, 1)  # some die idle, or as they start
             while not own.exists() and time.monotonic() < patience:
-                time.sleep(0.01)
+                time.sleep(0.03)
             time.sleep(chance.uniform(0, 0.1))
             kill(workers[victim])
             workers[victim] = new_worker()

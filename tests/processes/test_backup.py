@@ -132,6 +132,7 @@ def test_a_backup_that_may_not_be_read_is_not_called_damaged(cohorta, monkeypatc
 def test_an_upgrade_backs_up_first_and_a_downgrade_is_refused(tmp_path):
     site = Site(tmp_path, DATABASE_URL="", REDIS_URL="")
     site.command("setup")
+    assert not (tmp_path / "data" / "cohorta.sqlite3-wal").exists()
     site.manage("migrate", "sessions", "zero")
     assert "before-upgrade" in site.command("setup")
     [safety] = (tmp_path / "data" / "backups").iterdir()

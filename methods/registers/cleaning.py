@@ -7,7 +7,6 @@ the shared path and moves no area against another.
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -116,8 +115,13 @@ def _upheavals(own: Array, most: float) -> tuple[Array, Mask]:
 
 def median(values: Array, axis: int | None = None) -> Array:
     """Of the figures that are known, and NaN where none is."""
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-        return np.asarray(np.nanmedian(values, axis=axis))
+    # NumPy's own takes ten times as long on short series, of which a country has thousands.
+    ordered = np.sort(np.ravel(values) if axis is None else np.moveaxis(values, axis, -1))
+    if not ordered.shape[-1]:
+        return np.full(ordered.shape[:-1], np.nan)
+    known = np.count_nonzero(ordered == ordered, axis=-1, keepdims=True)  # NaN is sorted last
+    middle = np.concatenate([(known - 1) // 2, known // 2], axis=-1)
+    return np.asarray(np.take_along_axis(ordered, middle, axis=-1).mean(axis=-1))
 
 
 def spread(values: Array) -> float:

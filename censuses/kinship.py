@@ -31,9 +31,12 @@ def _shared(ones: Areas, others: Areas) -> int:
 def same_areas(one: Dataset, other: Dataset) -> bool:
     """Most areas of each are in the other. A province may have the name of one of its towns."""
     fewer, more = sorted(dataset.summary["areas"] for dataset in (one, other))
-    if more > 2 * fewer:
-        return False
-    ones, others = _levels(one.key)[0], _levels(other.key)[0]
+    return more <= 2 * fewer and _mostly_shared(one.key, other.key)
+
+
+@lru_cache(maxsize=1024)
+def _mostly_shared(one: uuid.UUID, other: uuid.UUID) -> bool:
+    ones, others = _levels(one)[0], _levels(other)[0]
     return 2 * min(_shared(ones, others), _shared(others, ones)) >= max(len(ones), len(others))
 
 

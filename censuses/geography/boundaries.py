@@ -14,6 +14,7 @@ from pydantic import Field, StringConstraints, model_validator
 from methods.declaration.keys import Key
 from methods.declaration.validation import Strict, within
 from methods.values.arrays import divide
+from methods.values.later_map import too_much_leaves
 from methods.values.messages import InputError, Message, either, msg
 
 Code = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
@@ -83,12 +84,7 @@ def shares_of(
         left = 1 - sum(stated.values())
         free = [(source, to) for to, share in entries.items() if share is None]
         if left < (_SLACK if free else -_SLACK):
-            text = msg(
-                "The shares that leave {area} add up to {total:.6g}, which is too much.",
-                area=source,
-                total=1 - left,
-            )
-            problems.append(text)
+            problems.append(too_much_leaves(source, 1 - left))
             continue
         if source in continues and left > _SLACK:
             free.append((source, continues[source]))

@@ -198,6 +198,14 @@ def on_day(totals: NDArray, dates: Sequence[date], day: date) -> Array:
     return np.einsum("ad,d->a", totals, weights)
 
 
+def too_much_leaves(area: str, shares: float) -> Message:
+    return msg(
+        "The shares that leave {area} add up to {total:.6g}, which is too much.",
+        area=area,
+        total=shares,
+    )
+
+
 def _misnamed(moves: Sequence[Move], areas: Areas) -> Iterator[Message]:
     seen = set()
     for move in moves:
@@ -234,11 +242,6 @@ def _with_shares(moves: Sequence[Move], areas: Areas, totals: Array) -> list[Mov
             cause = msg("give each part of the area, but for one, its share or its population.")
             problems.append(unstated[0].fault(cause))
         elif rest < (_SLACK if unstated else -_SLACK):
-            text = msg(
-                "The shares that leave {area} add up to {total:.6g}, which is too much.",
-                area=source,
-                total=1 - rest,
-            )
-            problems.append(text)
+            problems.append(too_much_leaves(source, 1 - rest))
     refuse(problems)
     return [move._replace(share=move.share or left[move.source]) for move in moves]

@@ -11,6 +11,7 @@ from censuses.actions.datasets import add_dataset, population_reading
 from censuses.models import Dataset
 from censuses.tabulation import Tabulation
 from methods.constraints.restating import TABLE, moves_in
+from methods.declaration.lineage import inherited
 from methods.values.messages import InputError, Message, msg, some
 from office.access import Actor, require_sight
 from projections.actions.constraints import save_if_it_runs
@@ -63,8 +64,7 @@ def _copied(edition: Edition, stored: StoredRun, through: int, by: Actor) -> str
 
 def counts_of(scenario: Scenario) -> Message | None:
     """What it counts, by its own method or by a scenario above. None is the residents."""
-    above = (counts_of(upper) for upper in scenario.builds_on.order_by("pk"))
-    return scenario.spec.counts or next(filter(None, above), None)
+    return inherited(scenario.spec.counts, map(counts_of, scenario.builds_on.all()))
 
 
 @transaction.atomic

@@ -12,6 +12,7 @@ from typing import Any
 
 import requests
 
+from tests.fixtures_browser import BROWSERS
 from tests.site import Site, wait_for
 
 
@@ -36,11 +37,15 @@ class Loaded:
         """Add another scenario, and return its path."""
         return self.site.load(scenario_file).removeprefix(self.site.url)
 
+    def wait(self, path: str, longest_pause: float = 0.05) -> None:
+        """Until the job on that page has ended."""
+        wait_for(lambda: "<progress" not in self.get(path).text, 3600, longest_pause)
+
     def run(self, scenario: str = "") -> str:
         """Run a scenario to its end, and return the path of its results."""
         path = self.post(f"{scenario or self.scenario}run/").url.removeprefix(self.site.url)
         assert re.fullmatch(r"/runs/\d+/", path), "the run was refused"
-        wait_for(lambda: "<progress" not in self.get(path).text, 1800)
+        self.wait(path)
         assert "data-chart" in self.get(path).text, "the run failed"
         return path
 
@@ -49,7 +54,7 @@ class Loaded:
         """A Chromium tab at laptop width, with the same login."""
         from playwright.sync_api import sync_playwright
 
-        program = shutil.which("chromium") or shutil.which("google-chrome")
+        program = next(filter(None, map(shutil.which, BROWSERS)), None)
         with sync_playwright() as playwright:
             chromium = playwright.chromium.launch(executable_path=program)
             size = {"width": 1366, "height": 768}

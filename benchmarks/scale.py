@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.loaded_site import Loaded, elapsed
 from benchmarks.measure import process, report
-from tests.site import Site, wait_for
+from tests.site import Site
 
 BRAZIL, TIMES, TARGET = 5570, 10, 12
 
@@ -25,7 +25,7 @@ def peak(pid: int) -> float:
 def export(loaded: Loaded, run: str, **order: str) -> str:
     """Have a file made on the workers, and return its address."""
     page = loaded.post(f"{run}downloads/", data=order).url.removeprefix(loaded.site.url)
-    wait_for(lambda: "<progress" not in loaded.get(page).text, 3600)
+    loaded.wait(page)
     return f"{page}file/"
 
 

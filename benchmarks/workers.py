@@ -9,7 +9,6 @@ from tempfile import TemporaryDirectory
 from benchmarks.loaded_site import elapsed, loaded_site
 from benchmarks.measure import finest_brazil, report
 from benchmarks.scale import export
-from tests.site import wait_for
 
 TARGET = 1.6
 EXAMPLE = "/scenarios/1/"
@@ -23,7 +22,7 @@ def measure(scenario: Path, workers: int) -> tuple[float, float, float, str]:
         run = loaded.post(f"{loaded.scenario}run/").url.removeprefix(loaded.site.url)
         time.sleep(5)
         short = elapsed(loaded.run, EXAMPLE)
-        wait_for(lambda: time.sleep(0.3) or "<progress" not in loaded.get(run).text, 3600)
+        loaded.wait(run, longest_pause=0.35)
         ran = time.perf_counter()
         file, digest = export(loaded, run), hashlib.sha256()
         exported = time.perf_counter()

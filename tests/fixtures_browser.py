@@ -13,6 +13,21 @@ __all__ = ["browser", "open_page", "page", "site", "start_site"]
 
 BROWSERS = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+LIGHT = ["--disable-gpu", "--disable-software-rasterizer", "--in-process-gpu"]
+# These make each page a new frame or process, or guard memory. The list replaces Playwright's own,
+# and so begins with the two of those that bear on navigation.
+SPARED = (
+    "AvoidUnnecessaryBeforeUnloadCheckSync",
+    "PaintHolding",
+    "PartitionAllocBackupRefPtr",
+    "PartitionAllocMemoryReclaimer",
+    "PartitionAllocSchedulerLoopQuarantine",
+    "ProactivelySwapBrowsingInstance",
+    "BackForwardCache",
+    "RenderDocument",
+    "SpareRendererForSitePerProcess",
+)
+LIGHT += ["--disable-site-isolation-trials", f"--disable-features={','.join(SPARED)}"]
 
 
 @pytest.fixture(scope="session")
@@ -55,7 +70,7 @@ def chromium():
     expect.set_options(timeout=30_000)
     with sync_playwright() as playwright:
         try:
-            launched = playwright.chromium.launch(executable_path=program, args=QUIET)
+            launched = playwright.chromium.launch(executable_path=program, args=[*QUIET, *LIGHT])
         except Error:
             give_up = pytest.fail if os.environ.get("CI") else pytest.skip
             give_up("no browser: install Chromium, or name one in COHORTA_BROWSER")

@@ -12,12 +12,13 @@ import json
 import os
 import re
 import sys
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 from zlib import crc32
 
 import pytest
 
+from cohorta.fast_start import with_deep_stack
 from tests.data import ROOT
 
 PRODUCT = tuple(
@@ -55,7 +56,9 @@ def _awkwardness(values):
 
 def _caller():
     frame = sys._getframe(2)
-    while frame and not frame.f_code.co_filename.startswith(PRODUCT):
+    while frame and (
+        not frame.f_code.co_filename.startswith(PRODUCT) or frame.f_code is with_deep_stack.__code__
+    ):
         frame = frame.f_back
     return frame and (frame.f_code.co_filename, frame.f_lineno)
 
@@ -86,8 +89,12 @@ def pytest_runtest_protocol(item):
         return (yield)
 
 
+def _marks(item):
+    return {mark.name for mark in item.iter_markers()}
+
+
 def _may_be_left_out(item):
-    marks = {mark.name for mark in item.iter_markers()}
+    marks = _marks(item)
     database = item.get_closest_marker("django_db")
     real = "transactional_db" in item.fixturenames or (
         database and database.kwargs.get("transaction")
@@ -119,6 +126,28 @@ def cover(made):
         if others.issuperset(made[test]["queries"]):
             chosen.remove(test)
     return chosen
+
+
+def pytest_ignore_collect(collection_path, config):
+    """A file that the first pass found to use no database or process need not be imported again."""
+    if (folder := config.option.cover_queries) and collection_path in _needless(folder):
+        return True
+    return None
+
+
+@cache
+def _needless(folder):
+    listed = folder / "needless.txt"
+    return set(map(Path, listed.read_text("utf-8").splitlines() if listed.exists() else ()))
+
+
+def pytest_collection_finish(session):
+    is_first = os.environ.get("PYTEST_XDIST_WORKER", "gw0") == "gw0"
+    if (folder := session.config.option.record_queries) and is_first:
+        needed = {item.path for item in session.items if _marks(item) & {"database", "processes"}}
+        needless = {str(item.path) for item in session.items if item.path not in needed}
+        folder.mkdir(parents=True, exist_ok=True)
+        (folder / "needless.txt").write_text("\n".join(sorted(needless)), "utf-8")
 
 
 @pytest.hookimpl(trylast=True)

@@ -12,6 +12,9 @@ import sys
 import time
 import uuid
 from contextlib import closing, suppress
+from pathlib import Path
+from tempfile import TemporaryFile
+from types import SimpleNamespace
 from urllib.parse import urlsplit
 
 import psutil
@@ -19,6 +22,7 @@ import requests
 
 from scripts.servers import free_port
 from tests.data import ROOT
+from tests.forks import start_python
 
 PASSWORD = "a long test password"
 # Redis numbers its databases, and each process of a parallel test run takes its own hundred.
@@ -26,11 +30,12 @@ _FIRST = 100 * int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:]) + 1
 _REDIS_DATABASES = itertools.cycle(range(_FIRST, _FIRST + 99))
 
 
-def wait_for(condition, seconds=60):
-    deadline = time.monotonic() + seconds
+def wait_for(condition, seconds=60, longest_pause=0.5):
+    start = time.monotonic()
     while not (result := condition()):
-        assert time.monotonic() < deadline, "waited in vain"
-        time.sleep(0.05)
+        waited = time.monotonic() - start
+        assert waited < seconds, "waited in vain"
+        time.sleep(min(0.05 + waited / 4, longest_pause))  # each look slows what is waited for
     return result
 
 
@@ -53,6 +58,11 @@ def _on_postgresql(statement):
     with closing(psycopg2.connect(os.environ["DATABASE_URL"])) as connection:
         connection.autocommit = True
         connection.cursor().execute(statement)
+
+
+def _pipe():
+    reading, writing = os.pipe()
+    return os.fdopen(reading), os.fdopen(writing, "w")
 
 
 class Site:
@@ -82,15 +92,18 @@ class Site:
     def log(self):
         return (self.folder / "site.log").read_text("utf-8")
 
+    def _start_python(self, arguments, stdin, stdout, stderr):
+        with Path(os.devnull).open("rb") as nothing:
+            streams = {"stdin": stdin or nothing, "stdout": stdout, "stderr": stderr}
+            where = {"env": self.environment, "cwd": self.folder, **streams}
+            return start_python(self.interpreter, list(map(str, arguments)), **where)
+
     def start(self, *arguments):
         if "COHORTA_URL" in self.environment:  # then the site does not print where it listens
             self.port = self.port or free_port()
         options = ["--port", str(self.port), "--workers", "1", *arguments]
-        command = [self.interpreter, "-m", "cohorta", "serve", *options]
         with (self.folder / "site.log").open("w") as log:
-            self.process = subprocess.Popen(
-                command, env=self.environment, cwd=self.folder, stdout=log, stderr=log
-            )
+            self.process = self._start_python(["-m", "cohorta", "serve", *options], None, log, log)
 
         def address():
             assert self.process.poll() is None, self.log
@@ -107,8 +120,10 @@ class Site:
     def stop(self):
         if shell := self._shell:
             self._shell = None
-            shell.kill()
-            shell.communicate()
+            shell.process.kill()
+            shell.process.wait()
+            shell.questions.close()
+            shell.answers.close()
         if self.process and self.process.poll() is None:
             children = self.workers()
             self.process.terminate()
@@ -125,17 +140,11 @@ class Site:
             _on_postgresql(f"DROP DATABASE {self._database} WITH (FORCE)")
 
     def python(self, *arguments, stdin=None):
-        command = [self.interpreter, *map(str, arguments)]
-        done = subprocess.run(
-            command,
-            env=self.environment,
-            cwd=self.folder,
-            stdin=stdin,
-            capture_output=True,
-            encoding="utf-8",
-        )
-        assert done.returncode == 0, done.stderr
-        return done.stdout
+        with TemporaryFile("w+", encoding="utf-8") as out, TemporaryFile("w+b") as err:
+            status = self._start_python(arguments, stdin, out, err).wait()
+            out.seek(0), err.seek(0)
+            assert status == 0, err.read().decode(errors="replace")
+            return out.read()
 
     def command(self, *arguments, stdin=None):
         return self.python("-m", "cohorta", *arguments, stdin=stdin)
@@ -147,16 +156,15 @@ class Site:
         """Run Python beside the site, with its models imported, and return what it prints."""
         if self.process is None or self.process.poll() is not None:
             return self.manage("shell", "-v", "0", "-c", code)
-        self._shell = self._shell or subprocess.Popen(
-            [self.interpreter, "-m", "tests.site_shell"],
-            env=self.environment,
-            cwd=self.folder,
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            text=True,
-        )
-        print(json.dumps(code), file=self._shell.stdin, flush=True)
-        printed, failure = json.loads(self._shell.stdout.readline())
+        if not self._shell:
+            (asked, questions), (answers, answered) = _pipe(), _pipe()
+            with asked, answered:
+                shell = self._start_python(
+                    ["-m", "tests.site_shell"], asked, answered, sys.__stderr__
+                )
+            self._shell = SimpleNamespace(process=shell, questions=questions, answers=answers)
+        print(json.dumps(code), file=self._shell.questions, flush=True)
+        printed, failure = json.loads(self._shell.answers.readline())
         assert not failure, failure
         return printed
 

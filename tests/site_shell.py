@@ -13,9 +13,10 @@ import django
 from django.apps import apps
 from django.db import connection
 
-from cohorta.fast_start import importing_fast
+from cohorta.fast_start import importing_fast, start_fast
 
 if __name__ == "__main__":
+    start_fast()
     with importing_fast():
         django.setup()
     for line in sys.stdin:

@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import requests
@@ -52,8 +53,13 @@ class Stack(Site):
             running.callback(
                 process.send_signal, signal.SIGINT if name == "site" else signal.SIGKILL
             )
-        wait_for(lambda: self.is_healthy("site"))
+        wait_for(self._answers)
+        assert self.is_healthy("site")
         return self
+
+    def _answers(self):
+        with suppress(requests.ConnectionError):
+            return self.ready()[0] == 200
 
     def is_healthy(self, service):
         return self.launch("check", SERVICES[service]["healthcheck"]["test"][1:]).wait() == 0

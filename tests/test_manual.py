@@ -6,6 +6,7 @@ import shlex
 import shutil
 import tomllib
 import zipfile
+from functools import cache
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
@@ -44,6 +45,11 @@ def text_of(page):
     return page.read_text("utf-8")
 
 
+@cache
+def parsed(page):
+    return parse(text_of(page))
+
+
 def blocks(page, *languages):
     fenced = re.findall(r"^ *```(\w*)\n(.*?)^ *```", text_of(page), re.DOTALL | re.MULTILINE)
     return [code for language, code in fenced if language in languages]
@@ -75,15 +81,13 @@ def each(pages):
 @each(PAGES)
 def test_every_link_and_anchor_resolves(page):
     broken = []
-    for link in parse(text_of(page)).links:
+    for link in parsed(page).links:
         scheme, _, path, _, anchor = urlsplit(unquote(link))
         if scheme:
             continue
         target = (page.parent / path).resolve() if path else page
         served = page.parent == ROOT or (target.is_file() and target.is_relative_to(DOCS))
-        if not (target.exists() and served) or (
-            anchor and anchor not in parse(text_of(target)).anchors
-        ):
+        if not (target.exists() and served) or (anchor and anchor not in parsed(target).anchors):
             broken.append(link)
     assert not broken
 
@@ -96,7 +100,7 @@ def test_every_file_of_the_project_that_is_named_exists(page):
 
 
 def test_the_readme_leads_to_every_page():
-    linked = {(ROOT / urlsplit(link).path).resolve() for link in parse(text_of(PAGES[0])).links}
+    linked = {(ROOT / urlsplit(link).path).resolve() for link in parsed(PAGES[0]).links}
     assert not [page for page in ORIGINALS[1:] if not {page, page.parent} & linked]
 
 
@@ -110,9 +114,9 @@ def test_the_site_shows_every_page_with_no_login(db, client, language):
         assert reply.status_code == 200 and shown.startswith("/manual/"), name
         if name.endswith(".md"):
             assert f'href="{shown}"' in index
-            assert escape(parse(text_of(DOCS / shown.removeprefix("/manual/"))).title) in reply.text
+            assert escape(parsed(DOCS / shown.removeprefix("/manual/")).title) in reply.text
             # A link to a section of the original also finds it in the translation.
-            anchors = parse(text_of(DOCS / name)).anchors
+            anchors = parsed(DOCS / name).anchors
             if language_and_original(name)[0] == "en":
                 assert all(f'id="{anchor}"' in reply.text for anchor in anchors), name
             if "methods/" in name and METHODS[Path(name).stem].options.model_fields:
@@ -126,7 +130,7 @@ def test_every_method_has_a_page_with_its_true_options_and_an_example(key):
     text, fields = text_of(page), METHODS[key].options.model_fields
     for topic in (r"^Source: ", r"^## .*[Aa]greement", r"open\s+group", r"[Ee]mpty"):
         assert re.search(topic, text, re.MULTILINE), topic
-    links = {page.parent / urlsplit(link).path for link in parse(text).links}
+    links = {page.parent / urlsplit(link).path for link in parsed(page).links}
     read = text + "".join(text_of(link) for link in links if link.is_file())
     assert not [name for name in fields if not re.search(rf"[`.\n]{name}[`\] ]", read)]
     for named, default, _meaning in table_rows(page, r"Option \| Default"):
@@ -243,7 +247,7 @@ def test_a_translation_has_the_sections_and_commands_of_its_original(page):
 
     original = DOCS / language_and_original(page.relative_to(DOCS).as_posix())[1]
     assert code(page) == code(original)
-    assert len(parse(text_of(page)).anchors) == len(parse(text_of(original)).anchors)
+    assert len(parsed(page).anchors) == len(parsed(original).anchors)
 
 
 def test_no_translation_is_outdated():

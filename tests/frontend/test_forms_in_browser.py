@@ -2,8 +2,10 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
 from playwright.sync_api import expect
 
+from tests.accessibility import assert_accessible
 from tests.data import EXAMPLES
 from tests.pages import form_values
 
@@ -83,3 +85,10 @@ def test_forms_that_arrive_at_once_are_handled_once(site):
         answers = list(pool.map(lambda _: session.post(address, sent), range(3)))
     assert len({answer.text for answer in answers}) == 1
     assert "/accounts/password/" in answers[0].text
+
+
+def test_the_check_of_accessibility_can_fail(page):
+    faults = "<input><font color='#eee'>Too pale to read</font>"
+    page.locator("main").evaluate("(main, html) => (main.innerHTML = html)", faults)
+    with pytest.raises(AssertionError, match=r"(?s)'color-contrast'.*'label'"):
+        assert_accessible(page)

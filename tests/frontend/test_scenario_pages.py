@@ -4,7 +4,7 @@ import pytest
 from django.apps import apps
 from django.contrib import admin
 from django.contrib.auth.models import User
-from django.db import connection
+from django.db import connection, transaction
 from django.test.utils import CaptureQueriesContext
 
 from censuses.actions import add_dataset, read
@@ -41,15 +41,17 @@ def test_a_new_scenario_is_filled_in_from_the_data_and_runs(scenario, client, wo
 @pytest.mark.parametrize(
     "path", sorted(EXAMPLES.rglob("*.toml")), ids=lambda p: f"{p.parent.name}/{p.stem}"
 )
-@pytest.mark.parametrize("language", ["en", "es"])
-def test_saving_the_form_untouched_changes_no_setting(path, language, load, client):
+def test_saving_the_form_untouched_changes_no_setting(path, load, client):
     scenario = load(path)
-    client.cookies["django_language"] = language
-    answer = submit(client, f"/scenarios/{scenario.pk}/edit/")
-    assert answer.status_code == 302, answer.context["editor"].form.errors
-    before, after = scenario.spec, Scenario.objects.get(pk=scenario.pk).spec
-    assert after.settings == before.settings
-    assert after.to_data() | {"options": {}} == before.to_data() | {"options": {}}
+    for language in ("en", "es"):
+        client.cookies["django_language"] = language
+        with transaction.atomic():
+            answer = submit(client, f"/scenarios/{scenario.pk}/edit/")
+            assert answer.status_code == 302, answer.context["editor"].form.errors
+            before, after = scenario.spec, Scenario.objects.get(pk=scenario.pk).spec
+            transaction.set_rollback(True)
+        assert after.settings == before.settings, language
+        assert after.to_data() | {"options": {}} == before.to_data() | {"options": {}}, language
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -130,9 +132,9 @@ def test_the_admin_lists_and_opens_the_inputs_scenarios_and_runs(finished_run, l
     models = [apps.get_model("censuses", name) for name in names]
     models += [apps.get_model("projections", n) for n in ("majorprojection", "scenario", "run")]
     for model in models:
-        assert admin.site.is_registered(model)
         url = f"/admin/{model._meta.app_label}/{model._meta.model_name}/"
         first = client.get(url, {"q": ""}).context["cl"].result_list[0]
+        assert admin.site.is_registered(model)
         assert client.get(f"{url}{first.pk}/change/").status_code == 200
 
 

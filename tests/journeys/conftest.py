@@ -10,5 +10,12 @@ def site(start_site):
 
 
 @pytest.fixture
+def new_site(start_site):
+    started = start_site()
+    yield started
+    started.stop()
+
+
+@pytest.fixture
 def demographer(open_page):
     return Visitor(open_page(language="es"))

@@ -1,7 +1,6 @@
 """A whole round on Chile: variants, two regional offices, a review, an edition and its revision."""
 
 import csv
-import io
 import re
 from collections import Counter
 
@@ -10,7 +9,7 @@ import requests
 from playwright.sync_api import expect
 
 from tests.accessibility import assert_accessible
-from tests.data import rows, shared
+from tests.data import rows, shared, sums
 from tests.journeys.visitor import Visitor
 from tests.site import PASSWORD, wait_for
 
@@ -62,12 +61,12 @@ print(issue_key(name="Health", expires_at=timezone.now() + timedelta(1), by=None
 
 def write_sums(path, table, area):
     """`area` gives a row's new code, name, parent's code and parent's name."""
-    sums = Counter()
+    added = Counter()
     for row in table:
-        sums[*area(row), row["year"], row["sex"], row["age"]] += float(row["population"])
+        added[*area(row), row["year"], row["sex"], row["age"]] += float(row["population"])
     with path.open("w", encoding="utf-8", newline="") as file:
         csv.writer(file).writerows(
-            [table[0], *((*cell, persons) for cell, persons in sums.items())]
+            [table[0], *((*cell, persons) for cell, persons in added.items())]
         )
 
 
@@ -100,10 +99,7 @@ def chain(tmp_path):
 
 
 def cells(text, *names):
-    sums = Counter()
-    for row in csv.DictReader(io.StringIO(text)):
-        sums[tuple(row[name] for name in names)] += int(row["population"])
-    return sums
+    return sums(text, *names, whole=True)
 
 
 def runs_of(visitor):
@@ -126,8 +122,8 @@ def review_and_publish(national, reviewer, before_publishing):
     reviewer.sees("The edition has been published.")
 
 
-def test_a_round_on_chile(chain, start_site, open_page):
-    site = start_site()
+def test_a_round_on_chile(chain, new_site, open_page):
+    site = new_site
     comunas, key = site.load(chain), site.shell(PEOPLE).strip()
     national, valparaiso, antofagasta, reviewer = (
         Visitor(open_page(name, at=site))

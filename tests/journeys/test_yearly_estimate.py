@@ -28,8 +28,8 @@ def publishes(she, reviewer, slug):
     reviewer.sees("The edition has been published.")
 
 
-def test_from_upload_to_the_next_years_edition(start_site, open_page):
-    site = start_site()
+def test_from_upload_to_the_next_years_edition(new_site, open_page):
+    site = new_site
     site.shell(REVIEWER)
     she, reviewer = (Visitor(open_page(name, at=site)) for name in ("admin", "reviewer"))
     screens = []

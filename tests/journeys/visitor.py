@@ -1,10 +1,10 @@
 """Someone who goes by the words on the screen."""
 
-import csv
 import re
 
 from playwright.sync_api import expect
 
+from tests.data import sums
 from tests.site import PASSWORD
 
 LONG = 120_000  # milliseconds, for work on a worker
@@ -76,11 +76,9 @@ class Visitor:
 
     def totals(self):
         """Of the run that is open, by area and year."""
-        text, totals = self.page.request.get(f"{self.page.url}download/?format=csv").text(), {}
-        for row in csv.DictReader(text.removeprefix("\ufeff").splitlines()):
-            key = row["area_code"], int(row["year"])
-            totals[key] = totals.get(key, 0) + float(row["population"])
-        return totals
+        text = self.page.request.get(f"{self.page.url}download/?format=csv").text()
+        by_year = sums(text, "area_code", "year")
+        return {(code, int(year)): persons for (code, year), persons in by_year.items()}
 
 
 def totals_of(population):

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from methods import __version__
 from tests.data import EXAMPLES, ROOT, cells
 from tests.processes.slow_jobs import finishes
 from tests.site import Site
@@ -38,29 +39,52 @@ def source(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize("origin", ["wheel", "git"])
-def test_an_installed_copy_serves_and_projects(origin, source, tmp_path):
-    package = f"git+{source.as_uri()}"
-    if origin == "wheel":
-        call(sys.executable, "-m", "pip", "wheel", *OFFLINE, "--wheel-dir", tmp_path, source)
-        [package] = tmp_path.glob("*.whl")
-    call(sys.executable, "-m", "venv", "--without-pip", tmp_path / "venv")
-    paths = sysconfig.get_paths("venv", {"base": tmp_path / "venv", "platbase": tmp_path / "venv"})
-    installed, python = Path(paths["purelib"]), Path(paths["scripts"]) / "python"
+def install(package, folder):
+    """Into a new environment. Returns its site, and the folder of its packages."""
+    call(sys.executable, "-m", "venv", "--without-pip", folder / "venv")
+    paths = sysconfig.get_paths("venv", {"base": folder / "venv", "platbase": folder / "venv"})
+    installed = Path(paths["purelib"])
     # It borrows this environment's libraries, but not its link to the checkout.
-    libraries = [folder for folder in sys.path if folder.endswith("site-packages")]
+    libraries = [each for each in sys.path if each.endswith("site-packages")]
     (installed / "libraries.pth").write_text("\n".join(libraries))
     site = Site(
-        tmp_path,
+        folder,
         DATABASE_URL="",
         REDIS_URL="",
         PYTHONPATH="",
         DJANGO_SETTINGS_MODULE="cohorta.settings",
     )
-    site.interpreter = python
-    site.python("-m", "pip", "install", *OFFLINE, "--ignore-installed", package)
+    site.interpreter = Path(paths["scripts"]) / "python"
+    site.python("-m", "pip", "install", *OFFLINE, "--no-compile", "--ignore-installed", package)
     assert site.python("-c", "import cohorta; print(cohorta.__file__)").startswith(str(installed))
+    return site, installed
 
+
+@pytest.fixture(scope="module")
+def from_a_wheel(source, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    call(sys.executable, "-m", "pip", "wheel", *OFFLINE, "--wheel-dir", folder, source)
+    [wheel] = folder.glob("*.whl")
+    return install(wheel, folder)
+
+
+def contents(installed):
+    """Of every file but bytecode and pip's notes on where it came from."""
+    files = (path for path in installed.rglob("*") if path.is_file() and path.suffix != ".pyc")
+    kept = (path for path in files if path.name not in ("RECORD", "direct_url.json"))
+    return {path.relative_to(installed): path.read_bytes() for path in kept}
+
+
+def test_a_git_url_installs_the_same_as_a_wheel(from_a_wheel, source, tmp_path):
+    site, installed = install(f"git+{source.as_uri()}", tmp_path)
+    ours, theirs = contents(installed), contents(from_a_wheel[1])
+    assert [name for name in ours | theirs if ours.get(name) != theirs.get(name)] == []
+    command = site.interpreter.with_name("cohorta")
+    assert __version__ in call(command, "--version", cwd=tmp_path, env=site.environment)
+
+
+def test_an_installed_copy_serves_and_projects(from_a_wheel, source, tmp_path):
+    site, installed = from_a_wheel
     packages = {path.parent.name for path in source.glob("*/__init__.py")} - {"tests", "benchmarks"}
     wanted = call("git", "ls-files", *packages, cwd=source).splitlines()
     assert [name for name in wanted if not (installed / name).exists()] == []
@@ -70,7 +94,7 @@ def test_an_installed_copy_serves_and_projects(origin, source, tmp_path):
     assert tops == packages
 
     scenario = installed / "office" / "examples" / "antofagasta" / "observed-k.toml"
-    command = (python.with_name("cohorta"), "project", scenario, "--out", "out.csv")
+    command = (site.interpreter.with_name("cohorta"), "project", scenario, "--out", "out.csv")
     call(*command, cwd=tmp_path, env=site.environment)
     printed = cells(EXAMPLES / "antofagasta" / "expected-observed-k.csv")
     ours = cells(tmp_path / "out.csv")

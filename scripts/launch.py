@@ -13,6 +13,7 @@ import json
 import locale
 import os
 import platform
+import re
 import subprocess
 import sys
 import sysconfig
@@ -25,6 +26,13 @@ WHEELS = ROOT / "wheels"  # only an offline bundle has it
 PROGRAMS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = str(PROGRAMS / "python")
 PYTHONS = ("3.11", "3.12", "3.13", "3.14", "3.15")
+# For the tests, whose processes already fill the cores: no threads for linear algebra, and freed
+# memory is used again instead of being asked anew of the system.
+_MALLOC = ("hugetlb=1", f"top_pad={2**25}", f"mmap_threshold={2**25}", f"trim_threshold={2**28}")
+SPARING = {
+    "OPENBLAS_NUM_THREADS": "1",
+    "GLIBC_TUNABLES": ":".join(f"glibc.malloc.{setting}" for setting in _MALLOC),
+}
 
 # Cohorta's catalogues cannot be read before its libraries are installed.
 WORDS = {
@@ -129,6 +137,11 @@ def install(lock: str) -> None:
     pip += ["--quiet", "--disable-pip-version-check"]
     # With no wheel, pip would compile for many minutes and then most likely fail.
     only_wheels = ["--only-binary", ":all:"] if lock == "requirements.txt" else []
+    if uv := re.search(r"^uv==\S+", (ROOT / lock).read_text(), re.MULTILINE):
+        # It takes a tenth of pip's time. Where it cannot reach an index, pip does the work.
+        call(*pip, uv[0], failure=words("failed"))
+        quickly = ["-m", "uv", "pip", "install", "--quiet", "--python", PYTHON, "--requirement"]
+        subprocess.call([PYTHON, *quickly, lock], cwd=ROOT)
     call(*pip, *only_wheels, "--requirement", lock, failure=words("failed"))
     call(*pip, "--no-deps", *cohorta)
     stamp.write_text(digest)
@@ -149,6 +162,7 @@ def start(options: list[str]) -> None:
 def test(options: list[str]) -> None:
     install("requirements-dev.txt")
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # the tests start Python many times
+    os.environ.update(SPARING | os.environ)
     # One process more than there are cores, since tests often wait for a site or a browser.
     pytest = [PYTHON, "-m", "pytest", f"--numprocesses={min((os.cpu_count() or 1) + 1, 4)}"]
     if options:

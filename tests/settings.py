@@ -13,3 +13,6 @@ from cohorta.settings import *  # noqa: E402, F403
 LANGUAGE_CODE = "en"
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]  # for speed alone
 WHITENOISE_AUTOREFRESH = True  # so that each test's client does not list the files again
+if "sqlite" in DATABASES["default"]["ENGINE"]:  # noqa: F405
+    # pytest-django knows only Django's own backend for SQLite, and would name a file.
+    DATABASES["default"]["TEST"] = {"NAME": ":memory:"}  # noqa: F405

@@ -28,6 +28,8 @@ SPARED = (
     "SpareRendererForSitePerProcess",
 )
 LIGHT += ["--disable-site-isolation-trials", f"--disable-features={','.join(SPARED)}"]
+# With motion, the check of contrast can meet a button halfway between two colours.
+LAPTOP = {"viewport": {"width": 1366, "height": 768}, "reduced_motion": "reduce"}
 
 
 @pytest.fixture(scope="session")
@@ -91,8 +93,7 @@ def open_page(browser, site):
     contexts, errors = [], []
 
     def visit(user="admin", password=PASSWORD, language="en", at=site):
-        size = {"width": 1366, "height": 768}
-        contexts.append(browser.new_context(base_url=at.url, locale=language, viewport=size))
+        contexts.append(browser.new_context(base_url=at.url, locale=language, **LAPTOP))
         tab = contexts[-1].new_page()
         tab.on("pageerror", lambda error: errors.append(str(error)))
         tab.on("console", lambda m: "Content Security Policy" in m.text and errors.append(m.text))

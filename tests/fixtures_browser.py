@@ -88,7 +88,7 @@ def browser():
 
 
 @pytest.fixture
-def open_page(browser, site):
+def open_page(request, browser, site):
     """A new visitor at laptop width. Any script error or blocked resource fails the test."""
     contexts, errors = [], []
 
@@ -105,7 +105,11 @@ def open_page(browser, site):
             tab.wait_for_url(lambda url: "/accounts/login/" not in url)
         return tab
 
+    failed_before = request.session.testsfailed
     yield visit
+    if request.session.testsfailed > failed_before:
+        for tab in (tab for context in contexts for tab in context.pages):
+            print(tab.url, tab.inner_text("body")[:4000], sep="\n")  # pytest shows it
     for context in contexts:
         context.close()
     assert not errors, errors

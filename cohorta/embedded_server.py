@@ -1,6 +1,7 @@
 """The web server of `cohorta serve`: waitress, which runs on every system."""
 
 import socket
+from collections.abc import Iterable
 from typing import Any
 
 import waitress
@@ -29,9 +30,18 @@ class _Channel(HTTPChannel):
     error_task_class = _JSONError
 
 
+def _without_body_for_head(environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
+    """Waitress would send it, and a browser could take it for the answer to its next request."""
+    body = application(environ, start_response)
+    if environ["REQUEST_METHOD"] != "HEAD":
+        return body
+    body.close()
+    return []
+
+
 def create_server(listener: socket.socket) -> Any:
     server = waitress.create_server(
-        application,
+        _without_body_for_head,
         sockets=[listener],
         threads=THREADS,
         max_request_body_size=request_bytes(),

@@ -1,6 +1,7 @@
 """`cohorta serve` and its worker, as real processes."""
 
 import re
+import socket
 
 import psutil
 import pytest
@@ -8,7 +9,7 @@ import requests
 
 from tests.data import EXAMPLES
 from tests.processes.slow_jobs import finishes, queue
-from tests.site import wait_for
+from tests.site import log_in, wait_for
 
 
 def gone(process):
@@ -54,6 +55,21 @@ def test_a_run_survives_a_killed_worker_and_a_killed_site(start_site, tmp_path):
     with site.session() as session:
         assert "K adjusted" in session.get(f"{site.url}/scenarios/").text
     site.stop()
+
+
+@pytest.mark.parametrize(
+    "path", ["/accounts/me/", "/api/v1/", "/nowhere/", "/admin/office/auditentry/export.csv"]
+)
+def test_an_answer_to_head_leaves_nothing_on_the_connection(site, path):
+    """Pages ask so before they send a form, whose answer would begin with what was left."""
+    cookie = log_in(site.url).cookies["sessionid"]
+    headers = f"HTTP/1.1\r\nHost: 127.0.0.1\r\nCookie: sessionid={cookie}\r\n"
+    both = f"HEAD {path} {headers}\r\nGET {path} {headers}Connection: close\r\n\r\n"
+    with socket.create_connection(("127.0.0.1", site.port), timeout=60) as connection:
+        connection.sendall(both.encode())
+        first, second, _body = connection.makefile("rb").read().split(b"\r\n\r\n", 2)
+    assert second.splitlines()[0] == first.splitlines()[0]
+    assert re.search(rb"Content-Length: [1-9]", first)
 
 
 def test_a_port_in_use_is_a_clear_error(site, cohorta):

@@ -258,7 +258,7 @@ def test_no_translation_is_outdated():
 def test_the_whole_manual_for_users_exists_in_spanish():
     english = {name for name in names() if language_and_original(name)[0] == "en"}
     lacking = {name for name in english if name.endswith(".md") and f"es/{name}" not in names()}
-    assert lacking == {"architecture.md", "performance.md"}  # these two are for developers
+    assert lacking == {"architecture.md"}  # which is for developers
 
 
 def test_the_reference_of_findings_is_current_and_has_every_code():
